@@ -50,23 +50,15 @@ bool admit_origin(struct ata_task *task, unsigned flags)
     return !task->unanswered;
 }
 
-bool admit_unless(struct ata_task *task, unsigned conditions)
+bool admit_among(struct ata_task *task, unsigned against)
 {
-    unsigned against = task->drive->view.conditions & conditions;
-
-    for (size_t i = 0; against && i < ARRAY_SIZE(refusals); i++) {
+    for (size_t i = 0; i < ARRAY_SIZE(refusals); i++) {
         if (against & refusals[i].condition) {
             ata_abort(task, refusals[i].sense, refusals[i].reason);
             return false;
         }
     }
     return true;
-}
-
-HOT bool admit_in_conditions(struct ata_task *task)
-{
-    /* A halted queue refuses new commands, but lets those under way end. */
-    return admit_unless(task, task->refusing & ~(unsigned)WHEN_QUEUE_HALTED);
 }
 
 /* On a cable such a mismatch would hang the command until the host gave up. */
@@ -82,7 +74,7 @@ bool admit_transfer(struct ata_task *task)
     return false;
 }
 
-HOT bool admit_row(struct ata_task *task)
+HOT_FLAT bool admit_row(struct ata_task *task)
 {
     return admit_origin(task, task->row->flags) && admit_unless(task, task->refusing) &&
            admit_transfer(task);

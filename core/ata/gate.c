@@ -244,10 +244,22 @@ static int process(struct platter_drive *drive, struct platter_ata_command *comm
     return task.unanswered;
 }
 
+/* Reading the exact time is a tenth of a data command's work; only a rule's delay needs it. */
+static void lock_for(struct platter_drive *drive, uint8_t opcode)
+{
+    if (!table_moves_sectors(&drive->gate->table, opcode)) {
+        drive_lock(drive);
+        return;
+    }
+    drive_relock(drive);
+    if (rules_in_force(drive))
+        clock_catch_up(drive);
+}
+
 static int send(struct platter_drive *drive, struct platter_ata_command *command,
                 struct sending *sending)
 {
-    drive_lock(drive);
+    lock_for(drive, command->in.command);
     drive_await_turn(drive);
     queue_make_way(drive, &command->in, sending->adapter);
     if (sending->adapter && drive->powered && drive_is(drive, WHEN_ASLEEP))

@@ -43,12 +43,10 @@ static bool receive(struct ata_task *task)
     return !ata_interrupted(task) && admit_in_conditions(task);
 }
 
-HOT bool payload_begin(struct ata_task *task)
+bool payload_stage(struct ata_task *task)
 {
     struct platter_transfer *transfer = &task->command->transfer;
 
-    if (task->length == 0 || (task->row->flags & ATA_SECTORS))
-        return true;
     if (!transfer->stream) {
         task->data = (uint8_t *)transfer->buffer + transfer->done;
         if (transfer->direction == PLATTER_TO_HOST)
@@ -70,12 +68,10 @@ HOT bool payload_begin(struct ata_task *task)
     return transfer->direction == PLATTER_TO_HOST || receive(task);
 }
 
-HOT void payload_end(struct ata_task *task)
+void payload_deliver(struct ata_task *task)
 {
     struct platter_transfer *transfer = &task->command->transfer;
 
-    if (!task->data)
-        return;
     if (transfer->direction == PLATTER_TO_HOST && !ata_failed(task)) {
         if (!transfer->stream)
             transfer->done += task->length;

@@ -22,7 +22,7 @@ static const struct {
                         "a sector is bad, and the drive has no spare left"},
 };
 
-static void fail(struct ata_task *task, enum media_result result)
+static COLD void fail(struct ata_task *task, enum media_result result)
 {
     /* This one alone can befall a read too. */
     enum sense sense =
@@ -113,7 +113,7 @@ static bool acquire_window(struct ata_task *task, struct media_io *io)
         drive_unlock(task->drive);
     io->data = platter_transfer_acquire(transfer, &io->length);
     if (transfer->stream)
-        drive_lock(task->drive);
+        drive_relock(task->drive);
     if (!io->data)
         ata_drop_broken(task);
     return io->data != NULL;
@@ -124,11 +124,13 @@ static void release_window(struct ata_task *task, size_t used)
     struct platter_transfer *transfer = &task->command->transfer;
     bool released;
 
-    if (transfer->stream)
-        drive_unlock(task->drive);
+    if (!transfer->stream) {
+        transfer->done += used;
+        return;
+    }
+    drive_unlock(task->drive);
     released = platter_transfer_release(transfer, used);
-    if (transfer->stream)
-        drive_lock(task->drive);
+    drive_relock(task->drive);
     if (!released)
         ata_drop_broken(task);
 }

@@ -32,4 +32,11 @@ const struct table_entry *table_find(const struct table *table, const struct fea
 /* Whether any row with one of the features has this opcode, whatever its subcommand. */
 bool table_has_opcode(const struct table *table, const struct features *features, uint8_t opcode);
 
+/* Whether the opcode is a data command's. The table never changes, so this needs no lock. */
+static inline bool table_moves_sectors(const struct table *table, uint8_t opcode)
+{
+    return table->first[opcode] < table->first[opcode + 1] &&
+           (table->entries[table->first[opcode]].row->flags & ATA_SECTORS);
+}
+
 #endif

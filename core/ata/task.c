@@ -30,17 +30,14 @@ void ata_drop(struct ata_task *task, int code, const char *reason)
     task->command->reason = reason;
 }
 
+void ata_drop_interrupted(struct ata_task *task)
+{
+    ata_drop(task, ECANCELED, "a reset or a loss of power ended the command");
+}
+
 void ata_drop_broken(struct ata_task *task)
 {
     ata_drop(task, EPIPE, "the host broke off the transfer");
-}
-
-HOT bool ata_interrupted(struct ata_task *task)
-{
-    if (task->epoch == task->drive->epoch)
-        return false;
-    ata_drop(task, ECANCELED, "a reset or a loss of power ended the command");
-    return true;
 }
 
 bool ata_take_time(struct ata_task *task, uint64_t duration)

@@ -87,13 +87,14 @@ struct ata_task {
 };
 
 /* Completes the task with an error. `reason` is a static string for people. */
-void ata_fail(struct ata_task *task, uint8_t error, enum sense sense, const char *reason);
-void ata_abort(struct ata_task *task, enum sense sense, const char *reason);
+COLD void ata_fail(struct ata_task *task, uint8_t error, enum sense sense, const char *reason);
+COLD void ata_abort(struct ata_task *task, enum sense sense, const char *reason);
 /* For a file of the drive that could not be saved; `result` is a negative errno value. */
-void ata_abort_unsaved(struct ata_task *task, int result);
+COLD void ata_abort_unsaved(struct ata_task *task, int result);
 /* Ends the task without a completion; `code` is an errno value of platter_ata_execute. */
-void ata_drop(struct ata_task *task, int code, const char *reason);
-void ata_drop_broken(struct ata_task *task);
+COLD void ata_drop(struct ata_task *task, int code, const char *reason);
+COLD void ata_drop_interrupted(struct ata_task *task);
+COLD void ata_drop_broken(struct ata_task *task);
 
 static inline bool ata_failed(const struct ata_task *task)
 {
@@ -106,7 +107,13 @@ static inline bool ata_follows(const struct ata_task *task, uint8_t opcode)
 }
 
 /* True, with the task ended, if a reset or a loss of power came while the drive was unlocked. */
-bool ata_interrupted(struct ata_task *task);
+static inline bool ata_interrupted(struct ata_task *task)
+{
+    if (task->epoch == task->drive->epoch)
+        return false;
+    ata_drop_interrupted(task);
+    return true;
+}
 
 /* Lets `duration` pass, unlocked, if the timing is real. False if the task was interrupted. */
 bool ata_take_time(struct ata_task *task, uint64_t duration);

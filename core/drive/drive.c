@@ -84,29 +84,16 @@ void drive_account(struct platter_drive *drive)
         drive->counters[COUNTER_FLYING_SECONDS] += passed;
 }
 
-HOT void drive_await_turn(struct platter_drive *drive)
+void drive_wait_for_media(struct platter_drive *drive, unsigned chores)
 {
-    /* Waiters count too, or a steady stream of I/O would keep them waiting for ever. */
-    while (drive->media_held || drive->media_waiters) {
-        pthread_cond_wait(&drive->turn, &drive->lock);
-        clock_catch_up(drive);
+    while (drive_media_is_taken(drive) || chores_pending(&drive->chores, chores)) {
+        if (drive_media_is_taken(drive)) {
+            pthread_cond_wait(&drive->turn, &drive->lock);
+            clock_catch_up(drive);
+        } else {
+            chores_finish(drive, chores);
+        }
     }
-}
-
-HOT void drive_share_media(struct platter_drive *drive)
-{
-    drive_await_turn(drive);
-    while (chores_pending(&drive->chores, CHORE_FLUSH)) {
-        chores_finish(drive, CHORE_FLUSH);
-        drive_await_turn(drive);
-    }
-    drive->media_users++;
-}
-
-HOT void drive_unshare_media(struct platter_drive *drive)
-{
-    if (--drive->media_users == 0 && drive->media_waiters)
-        pthread_cond_broadcast(&drive->turn);
 }
 
 void drive_hold_media(struct platter_drive *drive)

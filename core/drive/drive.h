@@ -165,7 +165,7 @@ struct platter_drive {
 
 /* Locks the drive and lets everything happen that has fallen due. */
 void drive_lock(struct platter_drive *drive);
-/* Likewise after an access to the media, which is taken to have lasted no time if it was brief. */
+/* Likewise for a data command, which takes no time while the clock is recent. */
 void drive_relock(struct platter_drive *drive);
 
 static inline void drive_unlock(struct platter_drive *drive)
@@ -209,12 +209,34 @@ void drive_notify(struct platter_drive *drive, unsigned changes);
 /* Brings the time counters up to date. Call it before reading them or moving spindle or heads. */
 void drive_account(struct platter_drive *drive);
 
-/* Waits until nobody holds the media or is waiting to. */
-void drive_await_turn(struct platter_drive *drive);
+/* Waiters count too, or a steady stream of I/O would keep them waiting for ever. */
+static inline bool drive_media_is_taken(const struct platter_drive *drive)
+{
+    return drive->media_held || drive->media_waiters;
+}
+
+/* Waits, with the drive unlocked, until the media is not taken and these chores are done. */
+COLD void drive_wait_for_media(struct platter_drive *drive, unsigned chores);
+
+static inline void drive_await_turn(struct platter_drive *drive)
+{
+    if (drive_media_is_taken(drive))
+        drive_wait_for_media(drive, 0);
+}
 
 /* Between these two the caller may unlock the drive and use drive->media beside others. */
-void drive_share_media(struct platter_drive *drive);
-void drive_unshare_media(struct platter_drive *drive);
+static inline void drive_share_media(struct platter_drive *drive)
+{
+    if (drive_media_is_taken(drive) || chores_pending(&drive->chores, CHORE_FLUSH))
+        drive_wait_for_media(drive, CHORE_FLUSH);
+    drive->media_users++;
+}
+
+static inline void drive_unshare_media(struct platter_drive *drive)
+{
+    if (--drive->media_users == 0 && drive->media_waiters)
+        pthread_cond_broadcast(&drive->turn);
+}
 
 /* Likewise, but alone: waits for running I/O to end and keeps new I/O and commands out. */
 void drive_hold_media(struct platter_drive *drive);

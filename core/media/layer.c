@@ -1,5 +1,4 @@
 #include "media/layer.h"
-#include "util/hot.h"
 
 #include <errno.h>
 
@@ -60,10 +59,8 @@ static __attribute__((noinline)) const struct cause *cause_of(int result)
     return cause;
 }
 
-HOT enum media_result media_result_of(int result)
+enum media_result media_failure_of(int result)
 {
-    if (result == 0)
-        return MEDIA_OK;
     return cause_of(result)->failure;
 }
 

@@ -89,10 +89,15 @@ static inline enum media_result media_write(struct media_layer *layer, struct me
 enum media_result media_flush(struct media_layer *layer);
 enum media_result media_fill(struct media_layer *layer, const struct media_fill *fill);
 
-/* For a result of the store: 0 or a negative errno value. */
-enum media_result media_result_of(int result);
-/* For a failure that the store has as its loss. */
+/* For a failure of the store, a negative errno value. */
+enum media_result media_failure_of(int result);
+/* For one that the store has as its loss. */
 enum media_result media_loss_of(int result);
+
+static inline enum media_result media_result_of(int result)
+{
+    return result == 0 ? MEDIA_OK : media_failure_of(result);
+}
 
 static inline bool media_may_have_lost(enum media_result result)
 {

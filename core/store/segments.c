@@ -92,7 +92,8 @@ static int read_one(struct segments *segments, uint8_t *data, size_t length, uin
             result = -EIO; /* somebody has truncated the file */
         segment_return(&segments->table, &loan);
     }
-    memset(data + done, 0, length - done);
+    if (done < length)
+        memset(data + done, 0, length - done);
     return result;
 }
 
@@ -108,10 +109,10 @@ HOT_FLAT int segments_read(struct segments *segments, void *data, size_t length,
 }
 
 /* Passes the failure of a write on, unless the descriptor was to blame and a new one does it. */
-static __attribute__((cold, noinline)) int write_failed(struct segments *segments,
-                                                        const struct loan *loan, int result,
-                                                        const void *data, size_t length,
-                                                        uint64_t place)
+static COLD __attribute__((noinline)) int write_failed(struct segments *segments,
+                                                       const struct loan *loan, int result,
+                                                       const void *data, size_t length,
+                                                       uint64_t place)
 {
     if (result == -EBADF) {
         result = segment_make_writable(&segments->table, loan);

@@ -11,4 +11,7 @@
  */
 #define HOT_FLAT __attribute__((hot, flatten))
 
+/* What leads to a call of one of these is moved out of the way of the usual path. */
+#define COLD __attribute__((cold))
+
 #endif

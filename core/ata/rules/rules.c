@@ -8,6 +8,11 @@
 /* Linux's, for a disk. */
 #define DEFAULT_TIMEOUT (30 * PLATTER_SECOND)
 
+HOT bool rules_in_force(const struct platter_drive *drive)
+{
+    return drive->rules && (drive->rules->count > 0 || drive->rules->faulty);
+}
+
 /* Ultrastar DC HC560 Specification §9.2.6. */
 HOT bool rules_admit(struct ata_task *task)
 {

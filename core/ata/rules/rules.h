@@ -4,6 +4,9 @@
 
 #include "ata/task.h"
 
+/* If not, the two below let every command pass. */
+bool rules_in_force(const struct platter_drive *drive);
+
 /* False, with the task answered, during a device fault. task->row may be NULL. */
 bool rules_admit(struct ata_task *task);
 

@@ -8,6 +8,7 @@
 
 #include "ata/rules/state.h"
 #include "support.h"
+#include "util/monotonic.h"
 
 #define SECTORS 64
 
@@ -47,6 +48,23 @@ static void delays_add_up_in_drive_time(void **state)
     add_rules(f, "delay 200ms\ndelay 1m command=read");
     assert_int_equal(read_sectors(f, 0, 1, data), 0);
     assert_int_equal(now(f) - start, PLATTER_MINUTE + 200 * PLATTER_MILLISECOND);
+}
+
+/* Data commands may go by a clock that is a tick behind, which must not come off a delay. */
+static void a_delay_lasts_its_whole_time_on_a_running_clock(void **state)
+{
+    struct fixture *f = *state;
+
+    assert_int_equal(platter_set_clock_speed(f->drive, 1, NULL), 0);
+    add_rules(f, "delay 1ms command=read");
+    for (int round = 0; round < 10; round++) {
+        nanosleep(&(struct timespec){.tv_nsec = NS_PER_MS}, NULL);
+
+        uint64_t began = monotonic_nanoseconds();
+
+        assert_int_equal(read_sectors(f, 0, 1, data), 0);
+        assert_true(monotonic_nanoseconds() - began >= NS_PER_MS);
+    }
 }
 
 static void *flush_in_thread(void *fixture)
@@ -179,6 +197,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         drive_test(a_crc_error_writes_nothing),
         drive_test(delays_add_up_in_drive_time),
+        drive_test(a_delay_lasts_its_whole_time_on_a_running_clock),
         drive_test(a_hang_lasts_until_a_reset_or_clear),
         drive_test(the_disk_door_resets_and_retries),
         drive_test(a_device_fault_lasts_until_a_power_cycle),
