@@ -1,4 +1,6 @@
 /* The user area as a file that behaves like a block device opened with O_DIRECT. */
+#include "disk.h"
+
 #include <errno.h>
 #include <fcntl.h>
 #include <linux/fuse.h>
@@ -64,58 +66,78 @@ static void disk_open(fuse_req_t request, const struct node *node, struct fuse_f
 }
 
 /* The last free worker stays out of the drive, so that the control files can still reset it. */
-static bool admit(fuse_req_t request)
+static int check_worker(struct platter_error *error)
 {
     if (worker_may_block())
-        return true;
+        return 0;
+    return platter_fail(error, EAGAIN,
+                        "disk: no thread is left for another command (at most %d); wait for those "
+                        "under way, or write reset to sys/power/control",
+                        WORKERS_MAX);
+}
 
+static bool admit(fuse_req_t request)
+{
     struct platter_error error;
-    int result = platter_fail(&error, EAGAIN,
-                              "disk: no thread is left for another command (at most %d); wait "
-                              "for those under way, or write reset to sys/power/control",
-                              WORKERS_MAX);
+    int result = check_worker(&error);
 
-    reply_failure(request, result, &error);
-    return false;
+    if (result < 0)
+        reply_failure(request, result, &error);
+    return result == 0;
+}
+
+ssize_t disk_fetch(struct mount *mount, size_t size, uint64_t offset)
+{
+    struct platter_error error;
+    ssize_t done = check_worker(&error);
+
+    if (done == 0)
+        done = platter_block_read(mount->block, worker_buffer(), MIN(size, WORKER_BUFFER_SIZE),
+                                  offset, &error);
+    worker_done(size);
+    if (done < 0)
+        note_error(mount, &error);
+    return done;
+}
+
+ssize_t disk_store(struct mount *mount, const void *data, size_t size, uint64_t offset,
+                   int open_flags)
+{
+    struct platter_error error;
+    ssize_t done = check_worker(&error);
+
+    if (done == 0)
+        done = platter_block_write(mount->block, data, size, offset, &error);
+    /* With direct I/O the kernel sends no fsync for O_SYNC and O_DSYNC, only the flag. */
+    if (done > 0 && (open_flags & O_DSYNC)) {
+        int result = platter_block_flush(mount->block, &error);
+
+        done = result < 0 ? result : done;
+    }
+    worker_done(size);
+    if (done < 0)
+        note_error(mount, &error);
+    return done;
 }
 
 static void disk_read(fuse_req_t request, uint64_t handle, size_t size, off_t offset)
 {
-    struct platter_error error;
+    ssize_t done = disk_fetch(mount_of(request), size, (uint64_t)offset);
 
     (void)handle;
-    if (!admit(request))
-        return;
-
-    char *data = worker_buffer();
-    ssize_t done = platter_block_read(mount_of(request)->block, data, MIN(size, WORKER_BUFFER_SIZE),
-                                      (uint64_t)offset, &error);
-
-    worker_done(size);
     if (done < 0)
-        reply_failure(request, (int)done, &error);
+        fuse_reply_err(request, (int)-done);
     else
-        fuse_reply_buf(request, data, (size_t)done);
+        fuse_reply_buf(request, worker_buffer(), (size_t)done);
 }
 
 static void disk_write(fuse_req_t request, const struct fuse_file_info *file, const char *data,
                        size_t size, off_t offset)
 {
-    struct platter_block *block = mount_of(request)->block;
-    struct platter_error error;
+    ssize_t done = disk_store(mount_of(request), data, size, (uint64_t)offset, file->flags);
 
-    if (!admit(request))
-        return;
-
-    ssize_t done = platter_block_write(block, data, size, (uint64_t)offset, &error);
-    int result = done < 0 ? (int)done : 0;
-
-    /* With direct I/O the kernel sends no fsync for O_SYNC and O_DSYNC, only the flag. */
-    if (done > 0 && (file->flags & O_DSYNC))
-        result = platter_block_flush(block, &error);
-    worker_done(size);
-    if (result < 0)
-        reply_failure(request, result, &error);
+    if (done < 0)
+        fuse_reply_err(request, (int)-done);
     else
         fuse_reply_write(request, (size_t)done);
 }

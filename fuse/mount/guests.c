@@ -1,8 +1,8 @@
 #include "guests.h"
 
-#include <stdlib.h>
 #include <sys/stat.h>
-#include <unistd.h>
+
+#include "proc.h"
 
 #define GROUPS_MAX 1024
 
@@ -11,14 +11,6 @@ enum membership {
     STRANGER,
     UNKNOWN,
 };
-
-/* After `unshare --pid` alone, /proc still shows the outer namespace, where ids mean others. */
-static bool proc_is_ours(void)
-{
-    char self[sizeof "4294967295"] = "";
-
-    return readlink("/proc/self", self, sizeof self - 1) > 0 && strtol(self, NULL, 10) == getpid();
-}
 
 /* A request names one group; libfuse looks up the others in /proc. */
 static enum membership membership_of(fuse_req_t request, gid_t group)

@@ -137,9 +137,9 @@ static int serve(struct mount *mount, const struct mount_config *config,
     if (result < 0)
         return result;
     mount->device = fuse_session_fd(mount->session);
-    mount->workers = workers_start(mount->session, config->unmounted, config->context);
+    mount->workers = workers_start(mount, config->unmounted, config->context);
     if (!mount->workers)
-        return platter_fail(error, errno, "cannot start a thread: %s; see ulimit -u",
+        return platter_fail(error, errno, "cannot start the workers: %s; see ulimit -u and -n",
                             strerror(errno));
     if (stat(mount->path, &status) != 0)
         return platter_fail(error, EIO, "the mount on %s does not answer: %s; try -o debug",

@@ -1,12 +1,13 @@
 #include "options.h"
 
-#include <ctype.h>
 #include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
+
+#include "util/scan.h"
 
 #define DEFAULT_UMASK (S_IWGRP | S_IWOTH)
 #define ID_MAX (UINT32_MAX - 1) /* all ones means "nobody in particular" */
@@ -18,16 +19,14 @@ enum key {
     KEY_MAX_READ,
     KEY_RO,
     KEY_RW,
+    KEY_DEBUG,
 };
 
 static const struct fuse_opt keys[] = {
-    FUSE_OPT_KEY("uid=", KEY_UID),
-    FUSE_OPT_KEY("gid=", KEY_GID),
-    FUSE_OPT_KEY("umask=", KEY_UMASK),
-    FUSE_OPT_KEY("max_read=", KEY_MAX_READ),
-    FUSE_OPT_KEY("ro", KEY_RO),
-    FUSE_OPT_KEY("rw", KEY_RW),
-    FUSE_OPT_END,
+    FUSE_OPT_KEY("uid=", KEY_UID),     FUSE_OPT_KEY("gid=", KEY_GID),
+    FUSE_OPT_KEY("umask=", KEY_UMASK), FUSE_OPT_KEY("max_read=", KEY_MAX_READ),
+    FUSE_OPT_KEY("ro", KEY_RO),        FUSE_OPT_KEY("rw", KEY_RW),
+    FUSE_OPT_KEY("debug", KEY_DEBUG),  FUSE_OPT_END,
 };
 
 /* What a fuse_opt_proc_t returns. */
@@ -43,14 +42,13 @@ struct parser {
     int result;
 };
 
-static bool parse_number(struct parser *parser, const char *option, int base, unsigned most,
+static bool parse_number(struct parser *parser, const char *option, unsigned base, unsigned most,
                          unsigned *number)
 {
     const char *digits = strchr(option, '=') + 1;
-    char *end;
-    unsigned long long value = strtoull(digits, &end, base);
+    uint64_t value;
 
-    if (isdigit((unsigned char)*digits) && !*end && value <= most) {
+    if (scan_digits(&digits, base, &value) && !*digits && value <= most) {
         *number = (unsigned)value;
         return true;
     }
@@ -77,6 +75,9 @@ static int take_option(void *context, const char *option, int key, struct fuse_a
     case KEY_RO:
     case KEY_RW:
         options->read_only = key == KEY_RO;
+        return PASS_ON;
+    case KEY_DEBUG:
+        options->debug = true;
         return PASS_ON;
     default:
         return PASS_ON;

@@ -14,6 +14,7 @@ struct mount_options {
     gid_t gid;
     mode_t umask;
     bool read_only;
+    bool debug;
     unsigned max_read; /* or 0 */
 };
 

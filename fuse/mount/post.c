@@ -1,37 +1,31 @@
 #include "post.h"
 
-#include <time.h>
+#include <errno.h>
+#include <sys/timerfd.h>
+#include <unistd.h>
 
 #include "util/thread.h"
 
 #define ROUND_NANOSECONDS 1000000
+#define UNWATCHED 0
 
-static bool is_held(unsigned changes)
+static void set_timer(const struct post *post, long nanoseconds)
 {
-    return changes % 2 != 0;
-}
-
-static void await_standstill(const struct post *post)
-{
-    unsigned seen;
-
-    do {
-        seen = post->changes;
-        nanosleep(&(struct timespec){.tv_nsec = ROUND_NANOSECONDS}, NULL);
-    } while (seen != post->changes);
+    (void)timerfd_settime(post->timer, 0, &(struct itimerspec){.it_value.tv_nsec = nanoseconds},
+                          NULL);
 }
 
 static void *keep_watch(void *context)
 {
     struct post *post = context;
+    uint64_t expirations;
 
     while (!post->stopping) {
-        if (sem_wait(&post->alert) < 0 || post->stopping)
+        if (read(post->timer, &expirations, sizeof expirations) < 0 || post->stopping)
             continue;
-        await_standstill(post);
-        /* In this order, a worker that leaves just now is either seen or alerts the sentry anew. */
-        post->watched = false;
-        if (!is_held(post->changes))
+        /* In this order, a worker that leaves just now is either seen or sets the timer anew. */
+        post->round = UNWATCHED;
+        if (!post->held)
             post->relieve(post->context);
     }
     return NULL;
@@ -40,35 +34,40 @@ static void *keep_watch(void *context)
 int post_init(struct post *post, void (*relieve)(void *context), void *context)
 {
     *post = (struct post){.relieve = relieve, .context = context};
-    sem_init(&post->alert, 0, 0);
+    post->timer = timerfd_create(CLOCK_MONOTONIC, TFD_CLOEXEC);
+    if (post->timer < 0)
+        return errno;
 
     int failure = thread_start(&post->sentry, keep_watch, post);
 
     if (failure)
-        sem_destroy(&post->alert);
+        close(post->timer);
     return failure;
 }
 
 void post_destroy(struct post *post)
 {
     post->stopping = true;
-    sem_post(&post->alert);
+    set_timer(post, 1);
     pthread_join(post->sentry, NULL);
-    sem_destroy(&post->alert);
+    close(post->timer);
 }
 
 bool post_take(struct post *post)
 {
-    return !is_held(atomic_fetch_or(&post->changes, 1));
+    return !atomic_exchange(&post->held, true);
 }
 
 void post_leave(struct post *post)
 {
-    post->changes++;
+    post->held = false;
 }
 
-void post_watch(struct post *post)
+/* Setting the timer once in each round keeps it between one and two rounds away. */
+void post_watch(struct post *post, uint64_t now)
 {
-    if (!post->watched && !atomic_exchange(&post->watched, true))
-        sem_post(&post->alert);
+    const unsigned round = (unsigned)(now / ROUND_NANOSECONDS) * 2 + 1; /* never UNWATCHED */
+
+    if (post->round != round && atomic_exchange(&post->round, round) != round)
+        set_timer(post, 2 * ROUND_NANOSECONDS);
 }

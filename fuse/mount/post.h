@@ -1,21 +1,21 @@
 /*
  * The listener's post, which one worker holds at a time. A worker that expects to be back at once
  * leaves it to a sentry, which calls for relief if it stays vacant for a millisecond or two. The
- * sentry sleeps once the post has stopped changing hands.
+ * sentry sleeps on a timer, which the workers put off for as long as they come back.
  */
 #ifndef MOUNT_POST_H
 #define MOUNT_POST_H
 
 #include <pthread.h>
-#include <semaphore.h>
 #include <stdatomic.h>
 #include <stdbool.h>
+#include <stdint.h>
 
 struct post {
-    atomic_uint changes; /* odd while the post is held */
-    atomic_bool watched;
+    atomic_bool held;
+    atomic_uint round; /* names the millisecond in which the timer was set, while it runs */
     atomic_bool stopping;
-    sem_t alert;
+    int timer;
     pthread_t sentry;
     void (*relieve)(void *context);
     void *context;
@@ -28,7 +28,7 @@ void post_destroy(struct post *post);
 /* False if another worker holds it. */
 bool post_take(struct post *post);
 void post_leave(struct post *post);
-/* After post_leave, in place of calling for relief. */
-void post_watch(struct post *post);
+/* After post_leave, in place of calling for relief. `now` is in monotonic nanoseconds. */
+void post_watch(struct post *post, uint64_t now);
 
 #endif

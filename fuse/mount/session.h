@@ -37,9 +37,10 @@ struct mount {
     struct fuse_session *session;
     struct workers *workers;
     char *path;
-    dev_t filesystem;    /* its st_dev, or 0 until it has answered */
-    int device;          /* the session's /dev/fuse */
-    atomic_bool severed; /* `device` is closed, or about to be */
+    dev_t filesystem;      /* its st_dev, or 0 until it has answered */
+    int device;            /* the session's /dev/fuse */
+    atomic_bool severed;   /* `device` is closed, or about to be */
+    atomic_int interrupts; /* that libfuse may still be keeping */
 };
 
 extern const struct fuse_lowlevel_ops mount_operations;

@@ -12,6 +12,8 @@
 #include "listener.h"
 #include "monotonic.h"
 #include "post.h"
+#include "session.h"
+#include "shortcut.h"
 #include "util/thread.h"
 #include "util/wake.h"
 
@@ -38,7 +40,7 @@ struct worker {
 };
 
 struct workers {
-    struct fuse_session *session;
+    struct mount *mount;
     void (*ended)(void *context);
     void *context;
     struct post post;
@@ -213,7 +215,7 @@ static void on_vacancy(void *pool)
 }
 
 /* Returns whether another worker is sure to listen if this request takes long. */
-static bool hand_over(struct workers *pool)
+static bool hand_over(struct workers *pool, uint64_t now)
 {
     bool crowded = pool->working++ > 0 || atomic_exchange(&pool->crowded, false);
     bool relieve = crowded || !pool->listener.streaming;
@@ -221,7 +223,7 @@ static bool hand_over(struct workers *pool)
     post_leave(&pool->post);
     if (relieve || pool->resting == 0)
         return call_relief(pool) == 0;
-    post_watch(&pool->post);
+    post_watch(&pool->post, now);
     return true;
 }
 
@@ -235,8 +237,9 @@ static void *serve(void *context)
     wake_mask(SIG_UNBLOCK);
     while (on_post && receive(self)) {
         self->began = pool->listener.received;
-        self->alone = !hand_over(pool);
-        fuse_session_process_buf(pool->session, &self->request);
+        self->alone = !hand_over(pool, self->began);
+        if (!shortcut_take(pool->mount, &self->request))
+            fuse_session_process_buf(pool->mount->session, &self->request);
         worker_done(0);
         fit_buffer(self, self->moved);
         on_post = post_take(&pool->post) || await_post(pool);
@@ -277,18 +280,17 @@ static int hire(struct workers *pool)
     return failure;
 }
 
-struct workers *workers_start(struct fuse_session *session, void (*ended)(void *context),
-                              void *context)
+struct workers *workers_start(struct mount *mount, void (*ended)(void *context), void *context)
 {
     struct workers *pool = calloc(1, sizeof *pool);
 
     if (!pool)
         return NULL;
-    pool->session = session;
+    pool->mount = mount;
     pool->ended = ended;
     pool->context = context;
 
-    int failure = listener_init(&pool->listener, fuse_session_fd(session));
+    int failure = listener_init(&pool->listener, mount->device);
 
     if (!failure)
         failure = post_init(&pool->post, on_vacancy, pool);

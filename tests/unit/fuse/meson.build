@@ -1,4 +1,4 @@
 if get_option('programs')
-  units = ['caller', 'lines', 'options', 'watchdog']
+  units = ['caller', 'escort', 'lines', 'options', 'watchdog']
   unit_deps = [program_dep]
 endif
