@@ -35,6 +35,7 @@ struct worker {
     struct fuse_buf request; /* placed so that the data of a write starts at the buffer's */
     size_t moved;            /* by the present request, as far as it has said */
     uint64_t began;          /* the present request; 0 once its work is done */
+    uint8_t slow_ones;       /* a bit for each of its last requests */
     bool alone;
     atomic_bool listening;
 };
@@ -47,7 +48,7 @@ struct workers {
     struct listener listener; /* for the worker on the post */
     atomic_uint working;
     atomic_uint huge_buffers;
-    atomic_bool crowded; /* requests have queued behind a slow one */
+    atomic_bool crowded; /* requests have queued behind slow ones */
     atomic_bool closing;
 
     pthread_mutex_t lock;
@@ -71,6 +72,16 @@ bool worker_may_block(void)
     return !self->alone;
 }
 
+/* A single slow request only shows that the thread was preempted, most likely by a client. */
+static bool is_slow_again(struct worker *worker)
+{
+    const bool slow = monotonic_nanoseconds() - worker->began > QUICK_NANOSECONDS;
+    const bool again = slow && worker->slow_ones != 0;
+
+    worker->slow_ones = (uint8_t)(worker->slow_ones << 1 | slow);
+    return again;
+}
+
 void worker_done(size_t moved)
 {
     struct workers *pool = self->pool;
@@ -78,8 +89,7 @@ void worker_done(size_t moved)
     if (!self->began)
         return;
     self->moved = moved;
-    if (monotonic_nanoseconds() - self->began > QUICK_NANOSECONDS &&
-        listener_has_queue(&pool->listener))
+    if (is_slow_again(self) && listener_has_queue(&pool->listener))
         pool->crowded = true;
     self->began = 0;
     pool->working--;
@@ -217,7 +227,7 @@ static void on_vacancy(void *pool)
 /* Returns whether another worker is sure to listen if this request takes long. */
 static bool hand_over(struct workers *pool, uint64_t now)
 {
-    bool crowded = pool->working++ > 0 || atomic_exchange(&pool->crowded, false);
+    bool crowded = pool->working++ > 0 || (pool->crowded && atomic_exchange(&pool->crowded, false));
     bool relieve = crowded || !pool->listener.streaming;
 
     post_leave(&pool->post);
