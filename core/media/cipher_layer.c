@@ -8,9 +8,9 @@
 #include "media/cipher_fill.h"
 #include "media/cipher_worker.h"
 #include "media/cipher_write.h"
-#include "media/partner.h"
 #include "media/tile_list.h"
 #include "util/macros.h"
+#include "util/partner.h"
 
 /* A long read is decrypted by two threads, which take this much at a time. */
 #define SHARE ((size_t)128 * 1024)

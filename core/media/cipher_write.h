@@ -3,7 +3,7 @@
 #define MEDIA_CIPHER_WRITE_H
 
 #include "media/cipher_worker.h"
-#include "media/partner.h"
+#include "util/partner.h"
 
 enum media_result cipher_write_through(struct cipher_pool *pool, struct partner *partner,
                                        struct media_layer *below, struct media_io *io);

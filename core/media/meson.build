@@ -12,7 +12,6 @@ core_sources += files(
   'defect_list.c',
   'defect_map.c',
   'layer.c',
-  'partner.c',
   'platters.c',
   'surface.c',
   'tile_list.c',

@@ -1,2 +1,2 @@
 embed = find_program('embed.sh')
-core_sources += files('error.c', 'transfer.c')
+core_sources += files('error.c', 'partner.c', 'transfer.c')

@@ -26,6 +26,15 @@ static inline int thread_start(pthread_t *thread, void *(*run)(void *), void *ar
     return thread_start_with(thread, NULL, run, argument);
 }
 
+static inline cpu_set_t only_processor(int processor)
+{
+    cpu_set_t set;
+
+    CPU_ZERO(&set);
+    CPU_SET(processor, &set);
+    return set;
+}
+
 /* Whether another thread can run while this one does. */
 static inline bool has_spare_processor(void)
 {

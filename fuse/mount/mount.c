@@ -10,6 +10,7 @@
 
 #include <platter/ata.h>
 
+#include "escort.h"
 #include "session.h"
 #include "workers.h"
 
@@ -127,7 +128,8 @@ static int serve(struct mount *mount, const struct mount_config *config,
     mount->path = strdup(config->mountpoint);
     mount->block = platter_block_new(mount->drive, PLATTER_DOOR_DISK);
     mount->sat = platter_sat_new(mount->drive, PLATTER_SENSE_WITH_STATUS);
-    if (!mount->path || !mount->block || !mount->sat)
+    mount->escort = escort_new();
+    if (!mount->path || !mount->block || !mount->sat || !mount->escort)
         return platter_fail(error, ENOMEM, "out of memory");
 
     int result = make_session(mount, config, error);
@@ -235,6 +237,7 @@ void mount_stop(struct mount *mount)
     if (mount->workers)
         stop_workers(mount);
     sever(mount);
+    escort_free(mount->escort);
     control_files_destroy(&mount->control_files);
     trace_files_destroy(&mount->trace_files);
     if (mount->session)

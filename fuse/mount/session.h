@@ -36,6 +36,7 @@ struct mount {
 
     struct fuse_session *session;
     struct workers *workers;
+    struct escort *escort;
     char *path;
     dev_t filesystem;      /* its st_dev, or 0 until it has answered */
     int device;            /* the session's /dev/fuse */

@@ -20,12 +20,24 @@ struct transfer {
     char data[];
 };
 
-static _Thread_local struct escort escort;
+struct reply {
+    const struct mount *mount;
+    const void *message;
+    size_t length;
+};
 
-/* Sends `length` bytes of the worker's buffer, unless `done` is a failure. Overwrites the request.
- */
-static void reply(const struct mount *mount, struct fuse_in_header request, ssize_t done,
-                  size_t length)
+static void deliver(void *context)
+{
+    const struct reply *reply = context;
+
+    /* If this fails, the request or the connection is gone and nobody waits. */
+    if (!reply->mount->severed)
+        (void)!write(reply->mount->device, reply->message, reply->length);
+}
+
+/* Sends `length` bytes of the worker's buffer, or the failure `done`. Overwrites the request. */
+static void answer(const struct mount *mount, struct fuse_in_header request, ssize_t done,
+                   size_t length)
 {
     struct fuse_out_header header = {
         .len = (uint32_t)(sizeof header + (done < 0 ? 0 : length)),
@@ -33,20 +45,19 @@ static void reply(const struct mount *mount, struct fuse_in_header request, ssiz
         .unique = request.unique,
     };
     void *message = memcpy((char *)worker_buffer() - sizeof header, &header, sizeof header);
+    struct reply reply = {mount, message, header.len};
 
     if (done >= ESCORT_TRANSFER_MIN)
-        escort_before_reply(&escort, (pid_t)request.pid, monotonic_nanoseconds());
-    /* If this fails, the request or the connection is gone and nobody waits. */
-    if (!mount->severed)
-        (void)!write(mount->device, message, header.len);
-    escort_after_reply(&escort);
+        escort_reply(mount->escort, (pid_t)request.pid, monotonic_nanoseconds(), deliver, &reply);
+    else
+        deliver(&reply);
 }
 
 static void serve_read(struct mount *mount, const struct transfer *request)
 {
     ssize_t done = disk_fetch(mount, request->read.size, request->read.offset);
 
-    reply(mount, request->header, done, (size_t)done);
+    answer(mount, request->header, done, (size_t)done);
 }
 
 static void serve_write(struct mount *mount, const struct transfer *request)
@@ -56,7 +67,7 @@ static void serve_write(struct mount *mount, const struct transfer *request)
     struct fuse_write_out body = {(uint32_t)done};
 
     memcpy(worker_buffer(), &body, sizeof body);
-    reply(mount, request->header, done, sizeof body);
+    answer(mount, request->header, done, sizeof body);
 }
 
 static bool is_disk_transfer(const struct transfer *request, size_t size)

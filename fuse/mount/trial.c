@@ -1,40 +1,25 @@
 #include "trial.h"
 
-/* The ordinary way is given this part of its time as a head start. */
+/* The other way must be faster by one part in this many. */
 #define MARGIN 32
-/* A winner may fall behind the ordinary way by up to so many trials of that. */
-#define SLACK 2
+/* It may fall behind by so many steps, since it begins with cold caches. */
+#define SLACK 8
 
-static void end_trial(struct trial *trial)
+bool trial_next(struct trial *trial, uint64_t took)
 {
-    if (trial->tried == 0) {
-        trial->ordinary = trial->spent;
-        trial->to_beat = trial->spent - trial->spent / MARGIN;
-    } else if (trial->spent < trial->to_beat) {
-        trial->to_beat = trial->spent;
-        trial->winner = trial->tried;
-    }
-    trial->tried++;
-    trial->steps = 0;
-    trial->spent = 0;
-}
+    const unsigned turn = TRIAL_STEPS_MIN << trial->losses;
 
-/* A trial is too short to meet every hindrance, such as another program's turn on the processor. */
-static void check_run(struct trial *trial)
-{
-    if (trial->steps == TRIAL_RUN_STEPS)
-        *trial = (struct trial){trial->ways};
-    else if (trial->spent > trial->ordinary * (trial->steps / TRIAL_STEPS + SLACK))
-        trial->winner = 0;
-}
-
-unsigned trial_next(struct trial *trial, uint64_t took)
-{
     trial->steps++;
     trial->spent += took;
-    if (trial->tried == trial->ways)
-        check_run(trial);
-    else if (trial->steps == TRIAL_STEPS || (trial->tried > 0 && trial->spent >= trial->to_beat))
-        end_trial(trial);
-    return trial->tried < trial->ways ? trial->tried : trial->winner;
+    if (!trial->running) {
+        const uint64_t mean = trial->spent / trial->steps;
+
+        if (trial->steps == turn)
+            *trial = (struct trial){true, trial->losses, .pace = mean - mean / MARGIN};
+    } else if (trial->spent > trial->pace * (trial->steps + SLACK)) {
+        *trial = (struct trial){.losses = trial->losses + (turn < TRIAL_STEPS_MAX)};
+    } else if (trial->steps == TRIAL_RUN_STEPS) {
+        *trial = (struct trial){0};
+    }
+    return trial->running;
 }

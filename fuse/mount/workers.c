@@ -18,7 +18,7 @@
 #include "util/wake.h"
 
 /* Beyond the listener and this many, idle workers leave and take their buffers with them. */
-#define RESTING_MAX 5
+#define RESTING_MAX 4
 /* A request that takes longer is worth the waking of a thread for those that wait behind it. */
 #define QUICK_NANOSECONDS 50000
 /* The first workers to move this much get a buffer in a huge page. */

@@ -2,7 +2,7 @@
 # Reads and writes that come back to back, which the mount serves in ways of their own.
 . "$(dirname "$0")/../lib/test.sh"
 
-# Long enough for the escort to try all its ways, in each direction.
+# Long enough for the escort to come in, in each direction.
 stream_through() {
     head -c 64M /dev/urandom >data
     dd if=data of="$disk" bs=512K status=none
@@ -10,39 +10,54 @@ stream_through() {
     cmp data copy
 }
 
-# Prints each different pair of policy and processors among the drive's threads.
+# Prints the policy and the processors of each of the drive's threads.
 scheduling() {
     local task
     for task in "/proc/$drive_pid/task/"*; do
         echo "$(chrt --pid "${task##*/}" | sed -n 's/.*policy: //p')" \
             "$(grep Cpus_allowed_list "$task/status")"
-    done 2>/dev/null | grep '^SCHED.*Cpus' | sort -u
+    done 2>/dev/null | grep '^SCHED.*Cpus'
 }
 
+# is_scheduled_as LINE: but for the escort's one thread, where there is a second processor.
 is_scheduled_as() {
-    [[ $(scheduling) == "$1" ]]
+    local now
+    now=$(scheduling)
+    [[ $(grep -v ^SCHED_IDLE <<<"$now" | sort -u) == "$1" ]] &&
+        (($(grep -c ^SCHED_IDLE <<<"$now") == ($(nproc) > 1)))
 }
 
-assert_stream_leaves_scheduling_alone() {
+test_a_stream_leaves_the_workers_as_they_were_and_then_wakes_nothing() {
     local before
-    before=$(scheduling)
+    start_drive --size 64M
+    before=$(scheduling | sort -u)
     assert_contains "$before" SCHED_OTHER
     stream_through
     wait_until is_scheduled_as "$before"
+    wait_until is_still "$drive_pid"
 }
 
-test_a_stream_leaves_the_threads_as_they_were() {
-    start_drive --size 64M
-    assert_stream_leaves_scheduling_alone
+own_memory_kib() {
+    awk '/^RssAnon/ { print $2 }' "/proc/$drive_pid/status"
 }
 
-test_so_it_does_without_the_right_to_raise_a_priority() {
-    require_root
-    mkdir "$mnt"
-    prlimit --nice=0 setpriv --bounding-set -sys_nice platter -f --size 64M "$drive" "$mnt" &
-    drive_pid=$!
-    wait_until test -e "$disk"
-    assert_stream_leaves_scheduling_alone
+has_at_most_kib() {
+    (($(own_memory_kib) <= $1))
+}
+
+# Five idle workers keep their buffers: three of 2 MiB and two of 1.
+test_many_streams_leave_little_memory_behind() {
+    local before readers=() reader
+    start_drive --size 256M
+    before=$(own_memory_kib)
+    for _ in {1..12}; do
+        dd if="$disk" of=/dev/null bs=1M status=none &
+        readers+=($!)
+    done
+    for reader in "${readers[@]}"; do
+        wait "$reader"
+    done
+    wait_until has_at_most_kib $((before + 9 * 1024))
 }
 
 test_debugging_shows_reads_and_writes_too() {

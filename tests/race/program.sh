@@ -49,4 +49,12 @@ test_clients_race_with_each_other_and_with_the_control_files() {
     grep -q POWER_CUT trace
 }
 
+test_a_lone_stream_is_escorted() {
+    start_drive --size 64M
+    head -c 64M /dev/urandom >data
+    dd if=data of="$disk" bs=512K status=none
+    dd if="$disk" bs=512K status=none | cmp data -
+    stop_drive
+}
+
 run_tests "$@"

@@ -1,12 +1,16 @@
-#include "media/partner.h"
+#include "util/partner.h"
 
 #include <stdatomic.h>
+#include <unistd.h>
 
 #include "support/fixture.h"
 #include "util/thread.h"
 
 #define PIECES 16
 #define ROUNDS 500
+#define ERRANDS 50
+/* Longer than a caller waits for the partner to come. */
+#define SLOW_MICROSECONDS 20000
 
 struct job {
     atomic_uint next;
@@ -79,11 +83,57 @@ static void the_partner_works_while_the_caller_does(void **state)
     partner_free(partner);
 }
 
+struct errand {
+    useconds_t takes;
+    unsigned done;
+    int processor;
+    int policy;
+};
+
+static void run_errand(void *context)
+{
+    struct errand *errand = context;
+
+    if (errand->takes)
+        usleep(errand->takes);
+    errand->processor = sched_getcpu();
+    errand->policy = sched_getscheduler(0);
+    errand->done++;
+}
+
+static bool delegate(struct partner *partner, useconds_t takes)
+{
+    const int processor = sched_getcpu();
+    struct errand errand = {takes};
+    const bool taken = partner_delegate(partner, processor, run_errand, &errand);
+
+    assert_int_equal(errand.done, taken);
+    if (taken) {
+        assert_int_equal(errand.processor, processor);
+        assert_int_equal(errand.policy, SCHED_IDLE);
+    }
+    return taken;
+}
+
+static void delegated_work_is_done_once_or_not_at_all(void **state)
+{
+    struct partner *partner = partner_new();
+
+    (void)state;
+    for (unsigned i = 0; i < ERRANDS; i++)
+        (void)delegate(partner, 0);
+    /* On a busy machine the partner is mostly too late. */
+    while (has_spare_processor() && !delegate(partner, SLOW_MICROSECONDS))
+        continue;
+    partner_free(partner);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(each_piece_of_each_caller_is_done_once_before_the_return),
         cmocka_unit_test(the_partner_works_while_the_caller_does),
+        cmocka_unit_test(delegated_work_is_done_once_or_not_at_all),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);
