@@ -106,15 +106,23 @@ static void offer(struct partner *partner, void (*work)(void *context), void *co
     sem_post(&partner->call);
 }
 
+static void await_done(struct partner *partner, unsigned yields)
+{
+    for (; yields > 0; yields--) {
+        if (sem_trywait(&partner->done) == 0)
+            return;
+        sched_yield();
+    }
+    while (sem_wait(&partner->done) < 0)
+        continue;
+}
+
 /* Frees the partner. Returns whether it had taken the work, which is then done. */
 static bool withdraw(struct partner *partner, unsigned yields)
 {
     if (advance(partner, STAGE_OFFERED, STAGE_FREE))
         return false;
-    for (; yields > 0 && sem_trywait(&partner->done) < 0; yields--)
-        sched_yield();
-    while (yields == 0 && sem_wait(&partner->done) < 0)
-        continue;
+    await_done(partner, yields);
     return advance(partner, STAGE_DONE, STAGE_FREE);
 }
 

@@ -110,3 +110,8 @@ _detach_loops() {
         fi
     done
 }
+
+# status_of FIELD: a number from the drive's status in /proc.
+status_of() {
+    awk -v name="$1:" '$1 == name { print $2 }' "/proc/$drive_pid/status"
+}

@@ -97,16 +97,12 @@ test_the_seed_decides_a_random_cut() {
     assert_equal "$(outcome 7)" "$first"
 }
 
-resident_kib() {
-    awk '/^RssAnon/ { print $2 }' "/proc/$drive_pid/status"
-}
-
 test_a_flush_gives_the_memory_back() {
     start_losing drop
     write_data if=/dev/zero count=512
-    dirty=$(resident_kib)
+    dirty=$(status_of RssAnon)
     sync "$disk"
-    ((dirty - $(resident_kib) > 24 * 1024))
+    ((dirty - $(status_of RssAnon) > 24 * 1024))
 }
 
 # write_carefully PREFIX: until the power fails. Lists each file in `synced` once it is safe.

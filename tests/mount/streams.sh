@@ -27,29 +27,38 @@ is_scheduled_as() {
         (($(grep -c ^SCHED_IDLE <<<"$now") == ($(nproc) > 1)))
 }
 
-test_a_stream_leaves_the_workers_as_they_were_and_then_wakes_nothing() {
+assert_stream_leaves_scheduling_alone() {
     local before
-    start_drive --size 64M
     before=$(scheduling | sort -u)
     assert_contains "$before" SCHED_OTHER
     stream_through
     wait_until is_scheduled_as "$before"
+}
+
+test_a_stream_leaves_the_workers_as_they_were_and_then_wakes_nothing() {
+    start_drive --size 64M
+    assert_stream_leaves_scheduling_alone
     wait_until is_still "$drive_pid"
 }
 
-own_memory_kib() {
-    awk '/^RssAnon/ { print $2 }' "/proc/$drive_pid/status"
+test_the_escort_needs_no_right_to_raise_a_priority() {
+    require_root
+    mkdir "$mnt"
+    prlimit --nice=0 setpriv --bounding-set -sys_nice platter -f --size 64M "$drive" "$mnt" &
+    drive_pid=$!
+    wait_until test -e "$disk"
+    assert_stream_leaves_scheduling_alone
 }
 
 has_at_most_kib() {
-    (($(own_memory_kib) <= $1))
+    (($(status_of RssAnon) <= $1))
 }
 
 # Five idle workers keep their buffers: three of 2 MiB and two of 1.
 test_many_streams_leave_little_memory_behind() {
     local before readers=() reader
     start_drive --size 256M
-    before=$(own_memory_kib)
+    before=$(status_of RssAnon)
     for _ in {1..12}; do
         dd if="$disk" of=/dev/null bs=1M status=none &
         readers+=($!)

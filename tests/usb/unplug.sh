@@ -99,11 +99,6 @@ unplug_under_load() {
     assert_equal "$sd" "$name"
 }
 
-# status_of FIELD: a number from the gadget's status in /proc.
-status_of() {
-    awk -v name="$1:" '$1 == name { print $2 }' "/proc/$drive_pid/status"
-}
-
 resources() {
     local descriptors=("/proc/$drive_pid/fd/"*)
     echo "descriptors ${#descriptors[@]}, configfs entries $(find "$gadgets" | wc -l)," \
